@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
+from pyspark.ml.recommendation import ALSModel
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
@@ -17,8 +18,9 @@ from common.summary import write_summary
 from movielens.dataset import load_dataset
 from movielens.layouts import Movie
 from movielens.recommend import recommend
+from movielens.search import SCREENING_MARGIN, Trial, search, share_in_a_task
 from movielens.splits import MODES, sample_by_user
-from movielens.training import SCREENING_MARGIN, Candidate, Trainer, Trial, checkpoints, evaluate
+from movielens.training import Candidate, Score, Trainer, checkpoints, evaluate
 
 RECOMMENDATIONS = 25
 FEWEST_RATINGS = 20
@@ -36,20 +38,21 @@ def main(argv: Sequence[str] | None = None) -> None:
     # A zip or a gzip file arrives as one partition; by user, sampling and recommending need no further shuffle.
     rows = dataset.rows.repartition(cores, "userId").cache()
     ratings = rows.dropna()
-    count, skipped = _count(rows)
-    user = _choose_user(ratings, flags.user)
+    count, skipped, user = _survey(rows, flags.user)
     used = sample_by_user(ratings, flags.sample, flags.seed).cache() if flags.sample < 1 else ratings
-    used_count = used.count()
+    used_count = used.count() if flags.sample < 1 else count
 
-    trainer, alone = Trainer(used_count, cores, flags.seed), Trainer(used_count, cores, flags.seed, alone=True)
     experiment = MODES[flags.mode](used, flags.seed)
     grid = [Candidate(*values) for values in product(flags.ranks, flags.reg_params)]
     with checkpoints(spark):
-        trials = trainer.search(grid, experiment.validation, flags.iterations)
-        best, (train, test) = trials[0], experiment.test
-        tested = best.model if flags.mode == "holdout" else alone.fit(train, best.candidate, flags.iterations)
-        score = evaluate(tested, test, baseline=train.agg(F.avg("rating")).collect()[0][0])
-        model = alone.fit(used, best.candidate, flags.iterations)
+        trials, validated = search(grid, experiment.validation, flags.iterations, used_count, cores, flags.seed)
+        best, (train, test) = trials[0].candidate, experiment.test
+        tested = validated if flags.mode == "holdout" else None  # A fold is less than the test may train on.
+        trainer = Trainer(used_count, cores, flags.seed, fits=1 if tested else 2)
+        with trainer.pool() as pool:
+            testing = pool.submit(lambda: _test(tested or trainer.fit(train, best, flags.iterations), train, test))
+            refitting = pool.submit(trainer.fit, used, best, flags.iterations)
+            score, model = testing.result(), refitting.result()
         model.save(join(flags.output, "model"))
         recommendations = join(flags.output, "recommendations")
         recommend(model, ratings, RECOMMENDATIONS).write.parquet(recommendations)
@@ -67,15 +70,15 @@ def main(argv: Sequence[str] | None = None) -> None:
             "testRmse": score.rmse,
             "baselineRmse": score.baseline_rmse,
             "improvementPercent": 100 * (1 - score.rmse / score.baseline_rmse) if score.baseline_rmse else None,
-            "rank": best.candidate.rank,
-            "regParam": best.candidate.reg_param,
+            "rank": best.rank,
+            "regParam": best.reg_param,
             "ratings": count,
             "ratingsUsed": used_count,
             "testRatings": score.rows,
             "skippedRows": skipped,
             "user": user,
         },
-        notes=[*dataset.notes, *_notes(flags, trials, skipped, trainer.screening_share)],
+        notes=[*dataset.notes, *_notes(flags, trials, skipped, share_in_a_task(used_count, grid))],
     )
 
 
@@ -107,27 +110,27 @@ def _list_of(check: Check) -> Check:
     return check_each
 
 
-def _count(rows: DataFrame) -> tuple[int, int]:
-    """How many rows are ratings, and how many are not."""
-    count = rows.dropna().count()
-    skipped = rows.count() - count
+def _survey(rows: DataFrame, wanted: int | None) -> tuple[int, int, int]:
+    """How many rows are ratings, how many are not, and whose recommendations to print, before training is paid for."""
+    user = F.when(F.col("movieId").isNotNull() & F.col("rating").isNotNull(), F.col("userId"))
+    total, count, lowest, highest, known = rows.agg(
+        F.count("*"), F.count(user), F.min(user), F.max(user), F.max(user == F.lit(wanted))
+    ).collect()[0]
+    skipped = total - count
     if count < max(FEWEST_RATINGS, skipped):
         raise InputError(
             f"the input has {count} ratings and {skipped} unreadable rows; give at least {FEWEST_RATINGS} ratings, "
             "each with a user and a movie that are whole numbers below 2147483648"
         )
-    return count, skipped
-
-
-def _choose_user(ratings: DataFrame, wanted: int | None) -> int:
-    """The user to print recommendations for, checked before any training is paid for."""
-    user = F.col("userId")
-    lowest, highest, known = ratings.agg(F.min(user), F.max(user), F.max(user == F.lit(wanted))).collect()[0]
     if wanted is not None and not known:
         raise InputError(
             f"user {wanted} has no ratings in the input; give one who has (ids run from {lowest} to {highest})"
         )
-    return int(lowest if wanted is None else wanted)
+    return count, skipped, lowest if wanted is None else wanted
+
+
+def _test(model: ALSModel, train: DataFrame, test: DataFrame) -> Score:
+    return evaluate(model, test, baseline=train.agg(F.avg("rating")).collect()[0][0])
 
 
 def _grid_row(trial: Trial) -> dict[str, float]:
@@ -149,7 +152,7 @@ def _titled(recommendations: DataFrame, user: int, movies: Mapping[int, Movie]) 
 
 def _notes(flags: Namespace, trials: Sequence[Trial], skipped: int, screened: float) -> list[str]:
     dropped = sum(trial.iterations < flags.iterations for trial in trials)
-    on_some = f", on {screened:.0%} of the users" if screened < 1 else ""
+    on_some = f", on {screened:.1%} of the users" if screened < 1 else ""
     notes = {
         f"{skipped} rows were skipped: their user, movie or rating is missing or not a number.": skipped,
         f"This is a rehearsal on a {100 * flags.sample:g}% sample of each user's ratings. "

@@ -50,12 +50,11 @@ def test_a_sample_takes_the_same_share_of_every_user(ratings):
     assert [row["count"] for row in counts] == [5] * 40
 
 
-def test_screening_takes_whole_users_and_only_of_a_large_set(ratings):
+def test_some_users_are_taken_whole(ratings):
     train, held_out = of_some_users(holdout(ratings, 1).test, 0.5, 1)
     users = {row.userId for row in train.collect()}
     assert 10 < len(users) < 30 and {row.userId for row in held_out.collect()} <= users
     assert train.count() == holdout(ratings, 1).test.train.where(ratings.userId.isin(users)).count()
-    assert [Trainer(count, 2, 1).screening_share for count in (100_000, 400_000, 26_000_000)] == [1, 0.5, 0.2]
 
 
 def test_a_hundred_iterations_do_not_overflow_the_stack(spark, ratings):
