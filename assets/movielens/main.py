@@ -18,7 +18,7 @@ from common.summary import write_summary
 from movielens.dataset import load_dataset
 from movielens.layouts import Movie
 from movielens.recommend import recommend
-from movielens.search import SCREENING_MARGIN, Trial, search, share_in_a_task
+from movielens.search import SCREENING_MARGIN, Outcome, Trial, search, share_in_a_task
 from movielens.splits import MODES, sample_by_user
 from movielens.training import Candidate, Score, Trainer, checkpoints, evaluate
 
@@ -45,9 +45,9 @@ def main(argv: Sequence[str] | None = None) -> None:
     experiment = MODES[flags.mode](used, flags.seed)
     grid = [Candidate(*values) for values in product(flags.ranks, flags.reg_params)]
     with checkpoints(spark):
-        trials, validated = search(grid, experiment.validation, flags.iterations, used_count, cores, flags.seed)
-        best, (train, test) = trials[0].candidate, experiment.test
-        tested = validated if flags.mode == "holdout" else None  # A fold is less than the test may train on.
+        outcome = search(grid, experiment.validation, flags.iterations, used_count, cores, flags.seed)
+        best, (train, test) = outcome.finalists[0].candidate, experiment.test
+        tested = outcome.model if flags.mode == "holdout" else None  # A fold is less than the test may train on.
         trainer = Trainer(used_count, cores, flags.seed, fits=1 if tested else 2)
         with trainer.pool() as pool:
             testing = pool.submit(lambda: _test(tested or trainer.fit(train, best, flags.iterations), train, test))
@@ -63,7 +63,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         spark,
         flags.output,
         tables={
-            "grid": [_grid_row(trial) for trial in trials],
+            "grid": [_grid_row(trial) for trial in outcome.finalists + outcome.dropped],
             "recommendations": _titled(spark.read.parquet(escape_glob(recommendations)), user, dataset.movies),
         },
         metrics={
@@ -78,7 +78,7 @@ def main(argv: Sequence[str] | None = None) -> None:
             "skippedRows": skipped,
             "user": user,
         },
-        notes=[*dataset.notes, *_notes(flags, trials, skipped, share_in_a_task(used_count, grid))],
+        notes=[*dataset.notes, *_notes(flags, outcome, skipped, share_in_a_task(used_count, grid))],
     )
 
 
@@ -150,14 +150,14 @@ def _titled(recommendations: DataFrame, user: int, movies: Mapping[int, Movie]) 
     ]
 
 
-def _notes(flags: Namespace, trials: Sequence[Trial], skipped: int, screened: float) -> list[str]:
-    dropped = sum(trial.iterations < flags.iterations for trial in trials)
+def _notes(flags: Namespace, outcome: Outcome, skipped: int, screened: float) -> list[str]:
+    dropped = len(outcome.dropped)
     on_some = f", on {screened:.1%} of the users" if screened < 1 else ""
     notes = {
         f"{skipped} rows were skipped: their user, movie or rating is missing or not a number.": skipped,
         f"This is a rehearsal on a {100 * flags.sample:g}% sample of each user's ratings. "
         "A sample's best parameters may not carry over to the full data.": flags.sample < 1,
-        f"{dropped} of {len(trials)} candidates were stopped early, "
+        f"{dropped} of {dropped + len(outcome.finalists)} candidates were stopped early, "
         f"with an RMSE more than {SCREENING_MARGIN:.0%} above the best{on_some}.": dropped,
     }
     return [note for note, applies in notes.items() if applies]

@@ -1,8 +1,8 @@
 """Finds the best candidate of a grid.
 
 A few iterations weed out the hopeless, and the rest are run in full. Both rounds give each candidate a task of its own,
-which is much quicker than MLlib. Where the ratings are too many for a task, the first round takes some of the users,
-and MLlib runs the second on all of them.
+which is much quicker than MLlib. Where the ratings are too many for a task, both take some of the users and only weed,
+and MLlib chooses among those that are left, on all the users.
 """
 
 from __future__ import annotations
@@ -25,7 +25,10 @@ from movielens.training import Candidate, Trainer, evaluate
 
 SCREENING_ITERATIONS = 5
 SCREENING_MARGIN = 0.05
-"""A candidate goes on if its RMSE is within this share of the best. It is wide, as a low regParam starts slowly."""
+"""A candidate goes on if its RMSE is within this share of the best.
+
+It is wide, as a low regParam starts slowly, and does worse on some of the users than on all of them.
+"""
 
 # What an executor's usual overhead has room for. Above that rank, the factors outweigh the ratings.
 _RATINGS_IN_A_TASK, _UP_TO_RANK = 2_000_000, 100
@@ -39,8 +42,9 @@ class Trial(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    trials: list[Trial]
-    """Each candidate's last trial, best first."""
+    finalists: list[Trial]
+    """Best first."""
+    dropped: list[Trial]
     model: ALSModel | None = None
     """The best candidate on the first split, if MLlib fitted it."""
 
@@ -63,16 +67,24 @@ def search(
             cached.callback(shared.unpersist)
             return shared
 
-        if len(grid) > 1 and iterations > 2 * SCREENING_ITERATIONS:
-            screened = _try_in_tasks(grid, [blocks(splits[0])], SCREENING_ITERATIONS, seed)
-            dropped = [trial for trial in screened if trial.rmse > screened[0].rmse * (1 + SCREENING_MARGIN)]
-            grid = [candidate for candidate in grid if all(trial.candidate != candidate for trial in dropped)]
+        for length in _screening_rounds(iterations, share):
+            if len(grid) > 1 and (screened := _try_in_tasks(grid, [blocks(splits[0])], length, seed)):
+                limit = screened[0].rmse * (1 + SCREENING_MARGIN)
+                grid = [trial.candidate for trial in screened if trial.rmse <= limit]
+                dropped = screened[len(grid) :] + dropped
         # A lone fit is left to MLlib, since the test needs its model anyway.
         fits = len(grid) * len(splits)
         if share == 1 and fits > 1 and (trials := _try_in_tasks(grid, [*map(blocks, splits)], iterations, seed)):
-            return Outcome(trials + dropped)
+            return Outcome(trials, dropped)
     trials, model = _try_with_mllib(grid, splits, iterations, Trainer(ratings, cores, seed, fits))
-    return Outcome(trials + dropped, model)
+    return Outcome(trials, dropped, model)
+
+
+def _screening_rounds(iterations: int, share: float) -> list[int]:
+    """The iterations of each. A short search is not worth screening."""
+    if iterations <= 2 * SCREENING_ITERATIONS:
+        return []
+    return [SCREENING_ITERATIONS] if share == 1 else [SCREENING_ITERATIONS, iterations]
 
 
 def _shared_blocks(split: Split) -> RDD[Blocks]:
@@ -110,7 +122,9 @@ def _try_in_tasks(grid: Sequence[Candidate], splits: Sequence[RDD[Blocks]], iter
     return _ranked(errors, iterations)
 
 
-def _try_with_mllib(grid: Sequence[Candidate], splits: Sequence[Split], iterations: int, trainer: Trainer) -> Outcome:
+def _try_with_mllib(
+    grid: Sequence[Candidate], splits: Sequence[Split], iterations: int, trainer: Trainer
+) -> tuple[list[Trial], ALSModel]:
     def validate(candidate: Candidate, split: Split) -> tuple[float, ALSModel]:
         model = trainer.fit(split.train, candidate, iterations)
         return evaluate(model, split.held_out).rmse, model
@@ -118,7 +132,7 @@ def _try_with_mllib(grid: Sequence[Candidate], splits: Sequence[Split], iteratio
     with trainer.pool() as pool:
         running = {candidate: [pool.submit(validate, candidate, split) for split in splits] for candidate in grid}
         trials = _ranked([(candidate, fit.result()[0]) for candidate in grid for fit in running[candidate]], iterations)
-    return Outcome(trials, running[trials[0].candidate][0].result()[1])
+    return trials, running[trials[0].candidate][0].result()[1]
 
 
 def _ranked(errors: Sequence[tuple[Candidate, float]], iterations: int) -> list[Trial]:

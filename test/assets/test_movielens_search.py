@@ -66,15 +66,27 @@ def test_tasks_and_mllib_come_to_the_same_trials(spark, real, monkeypatch):
     with checkpoints(spark):
         with_mllib = search(grid, splits, 11, 100_000, 2, 1)
     for outcome in (in_tasks, with_mllib):
-        assert [trial[:2] for trial in outcome.trials] == [(grid[2], 11), (grid[1], 11), (HOPELESS, 5)]
-    for ours, theirs in zip(in_tasks.trials[:2], with_mllib.trials):
+        assert [trial[:2] for trial in outcome.finalists] == [(grid[2], 11), (grid[1], 11)]
+        assert [trial[:2] for trial in outcome.dropped] == [(HOPELESS, 5)]
+    for ours, theirs in zip(in_tasks.finalists, with_mllib.finalists):
         assert ours.rmse == pytest.approx(theirs.rmse, rel=0.005)
     assert in_tasks.model is None and with_mllib.model.rank == 8
 
 
+def test_a_candidate_that_falls_behind_late_is_not_fitted_on_all_the_users(real, monkeypatch):
+    steady, overfitting = Candidate(2, 0.1), Candidate(2, 0.01)
+    errors = {5: [(steady, 1.0), (overfitting, 1.04)], 11: [(steady, 0.9), (overfitting, 1.0)]}
+    monkeypatch.setattr(
+        searching, "_try_in_tasks", lambda _g, _b, length, _s: searching._ranked(errors[length], length)
+    )
+    monkeypatch.setattr(searching, "_try_with_mllib", lambda grid, *_: (grid, None))
+    outcome = search([overfitting, steady], holdout(real, 1).validation, 11, 4_000_000, 2, 1)
+    assert outcome.finalists == [steady] and outcome.dropped == [(overfitting, 11, 1.0)]
+
+
 def test_a_trial_is_the_mean_of_its_folds(real):
     grid, folds = [Candidate(2, 0.1), HOPELESS], cross_validation(real, 1).validation[:2]
-    first, second, both = (search(grid, some, 2, 100_000, 2, 1).trials[0] for some in (folds[:1], folds[1:], folds))
+    first, second, both = (search(grid, some, 2, 100_000, 2, 1).finalists[0] for some in (folds[:1], folds[1:], folds))
     assert first.rmse != second.rmse and both.rmse == pytest.approx((first.rmse + second.rmse) / 2)
 
 
