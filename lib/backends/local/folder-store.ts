@@ -1,11 +1,12 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { constants, createReadStream, type Dirent, existsSync, mkdirSync, rmdirSync, statSync } from 'node:fs';
-import { copyFile, mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { copyFile, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
 import { isS3Url, literalPrefix } from '../../formats/s3-url';
 import type { Store, StoredFile, Versioned } from '../../runtime/backend';
+import { makeFolder } from '../../util/make-folder';
 import { s3Path } from './sandbox/places';
 
 /** Hadoop's checksums and our own drafts, neither of which S3 would show. */
@@ -29,7 +30,7 @@ async function entriesOf(folder: string): Promise<string[]> {
 }
 
 async function replace(path: string, fill: (draft: string) => Promise<void>): Promise<void> {
-  await mkdir(dirname(path), { recursive: true });
+  makeFolder(dirname(path));
   const draft = join(dirname(path), `.${randomUUID()}.draft`);
   try {
     await fill(draft);
@@ -42,7 +43,7 @@ async function replace(path: string, fill: (draft: string) => Promise<void>): Pr
 /** A folder as the lock, since making one is atomic. Returns how to let go. */
 async function lock(path: string): Promise<() => void> {
   const folder = join(dirname(path), `.${basename(path)}.draft`);
-  await mkdir(dirname(path), { recursive: true });
+  makeFolder(dirname(path));
   for (;;) {
     try {
       mkdirSync(folder);

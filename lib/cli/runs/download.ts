@@ -10,6 +10,7 @@ import { inParallel } from '../../runtime/data/pool';
 import { toJson } from '../../runtime/run';
 import { logsOf } from '../../runtime/tasks/explain';
 import { messageOf, UserError } from '../../util/errors';
+import { makeFolder } from '../../util/make-folder';
 import type { FoundRun } from './find';
 import { safePaths } from './safe-path';
 
@@ -40,7 +41,7 @@ function ownerOf(folder: string): string | undefined {
 /** Refuses a folder that cannot take a run without harm to what is in it. */
 export function checkOutFolder(folder: string): void {
   try {
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
   } catch (error) {
     throw new UserError(`--out ${folder} cannot be made (${messageOf(error)}); name a folder that you may write to`);
   }
@@ -55,12 +56,12 @@ async function claim(folder: string, runId: string): Promise<void> {
   if (owner !== runId) {
     let aside = join(folder, 'earlier', owner);
     while (existsSync(aside)) aside += '+';
-    mkdirSync(aside, { recursive: true });
+    makeFolder(aside);
     for (const name of OURS.filter((one) => existsSync(join(folder, one)))) {
       await rename(join(folder, name), join(aside, name));
     }
   }
-  mkdirSync(join(folder, UNFINISHED), { recursive: true });
+  makeFolder(join(folder, UNFINISHED));
   writeFileSync(join(folder, UNFINISHED, 'run.json'), toJson({ formatVersion: 1, runId }));
 }
 

@@ -1,9 +1,10 @@
-import { mkdir, writeFile } from 'node:fs/promises';
+import { writeFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { type Report, readReport } from '../../analysis/findings/report';
 import { measured, sum } from '../../analysis/findings/rule';
 import type { Extras } from '../../analysis/page/page';
 import { messageOf, UserError } from '../../util/errors';
+import { makeFolder } from '../../util/make-folder';
 import { text } from '../flags';
 import type { Output } from '../output';
 import type { FindOptions } from './find';
@@ -48,7 +49,7 @@ export async function writePage(found: Report, file: string, extras: Extras = {}
   const { renderPage } = await import('../../analysis/page/page.js');
   const page = renderPage(found, { ...extras, tuning: extras.tuning ?? (await usualTuning(found)) });
   try {
-    await mkdir(dirname(file), { recursive: true });
+    makeFolder(dirname(file));
     await writeFile(file, page);
   } catch (error) {
     throw new UserError(`cannot write the page to ${file} (${messageOf(error)}); name a file that you may write`);
