@@ -19,6 +19,12 @@ interface Skewed {
 /** Of an even few, the median is the upper middle one, which may be a heavy task itself. */
 const typical = (tasks: TaskSummary): 'median' | 'min' => (tasks.count === 2 ? 'min' : 'median');
 
+/** Whether every core began the stage about as slowly as its slowest task, which no allowance in seconds can tell. */
+function isSlowStart({ durations, slowest }: TaskSummary, slots: number): boolean {
+  const firstWave = durations.slice(0, slots);
+  return firstWave.includes(slowest.duration) && firstWave.every((each) => UNEVEN * each > slowest.duration);
+}
+
 function skewOf(stage: RanStage, slots: number): Skewed | [] {
   const { tasks } = stage;
   // For one core, Spark packs a full task and gives the rest to a second.
@@ -26,6 +32,7 @@ function skewOf(stage: RanStage, slots: number): Skewed | [] {
   const { slowest, executorRunTime, bytesRead, recordsRead } = tasks;
   const usual = typical(tasks);
   const heavier = slowest.bytes > UNEVEN * bytesRead[usual] || slowest.records > UNEVEN * recordsRead[usual];
+  if (!heavier && isSlowStart(tasks, slots)) return [];
   const delay = slowest.runTime - executorRunTime[usual];
   const least = LEAST_DELAY[heavier ? 'data' : 'unexplained'] + (slowest.cold ? WARM_UP : 0);
   // Among many waves of tasks, a slow one holds nothing up.

@@ -7,6 +7,7 @@ import { sqlScan } from '../event-log/spark-events';
 const findingsIn = async (spec) => findingsOf([await readEvents(application(spec))]);
 const after = (...stages) => ({ stages: [{ tasks: times(8, { ms: 2000 }) }, ...stages] });
 const withSlow = (usual, slow, count = 15) => after({ tasks: [slow, ...times(count, usual)] });
+const slowStart = { tasks: [{ ms: 22_000 }, ...times(7, { ms: 19_000 }), ...times(24, { ms: 4000 })] };
 const local = { 'spark.master': 'local[8]' };
 const scan = (fields) => ({ tasks: times(8, { ms: 20_000, input: 128 * MIB }), ...fields });
 const file = (Format, ReadSchema, PartitionFilters = '[]') => ({
@@ -37,6 +38,20 @@ test.each([
     /adaptive.enabled=true/,
   ],
   ['skew', 'one of two tasks', withSlow({ shuffle: MIB }, { ms: 9000, shuffle: 9 * MIB }, 1), /9.0 times/, /salt/],
+  [
+    'skew',
+    'a hot key after a slow start',
+    { stages: [slowStart, { tasks: [{ ms: 9000, shuffle: 9 * MIB }, ...times(15, { shuffle: MIB })] }] },
+    /^stage 1 .* 9 MiB in [^;]*$/,
+    /salt the hot keys/,
+  ],
+  [
+    'skew',
+    'a task that is slow after a slow start',
+    { stages: [{ tasks: [...slowStart.tasks, { ms: 40_000 }] }] },
+    /ran for 40 s/,
+    /speculation/,
+  ],
   ['skew', 'one large file', withSlow({ input: MIB }, { ms: 30_000, input: 500 * MIB }), /500 MiB/, /splittable/],
   ['skew', 'a slow host', withSlow({ input: MIB }, { ms: 30_000, input: MIB }), /30 s/, /host-1 is slow.*speculation/],
   [
@@ -155,6 +170,8 @@ test.each([
     { settings: local, stages: [{ pause: 9000, tasks: [{ ms: 900, gc: 400 }, { ms: 20 }, { ms: 9 }] }] },
   ],
   ['a slow first task on an executor', { stages: [{ tasks: [{ ms: 7000 }, ...times(99, { ms: 500 })] }] }],
+  ['a slow first task on every core', { stages: [slowStart] }],
+  ['a later stage that is the first to start Python', after(slowStart)],
   ['a slow task among many waves', withSlow({ ms: 2000, shuffle: MIB }, { ms: 9000, shuffle: 9 * MIB }, 400)],
   [
     'a full task and the rest, on one core',
