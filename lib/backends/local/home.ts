@@ -1,9 +1,10 @@
 // What the command line keeps in the project's .sparkwright folder: local runs, and a note of every run it has seen.
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { RUN_ID } from '../../formats/run-input';
 import { parseVersioned, RUN_FORMAT_VERSION } from '../../formats/run-record';
 import { toJson } from '../../runtime/run';
+import { makeFolder } from '../../util/make-folder';
 
 export function homePath(...parts: string[]): string {
   return resolve(process.env.SPARKWRIGHT_HOME || '.sparkwright', ...parts);
@@ -11,7 +12,7 @@ export function homePath(...parts: string[]): string {
 
 /** A folder in the home, which keeps itself out of version control. */
 export function homeFolder(...parts: string[]): string {
-  mkdirSync(homePath(...parts), { recursive: true });
+  makeFolder(homePath(...parts));
   if (!existsSync(homePath('.gitignore'))) writeFileSync(homePath('.gitignore'), '*\n');
   return homePath(...parts);
 }

@@ -1,10 +1,11 @@
-import { appendFileSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { appendFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import type { RunJobFlowInput, StepConfig } from '@aws-sdk/client-emr';
 import type { ClusterSummary, Clusters, ClusterView, NodeView, StepView } from '../../runtime/backend';
 import { messageOf } from '../../util/errors';
+import { makeFolder } from '../../util/make-folder';
 import { shellQuote } from '../../util/text';
 import { type ProcessGroup, startGroup } from './steps/process-group';
 import type { Rehearsal } from './steps/setup';
@@ -96,7 +97,7 @@ export class LocalClusters implements Clusters {
     const logs = join(this.cluster.logs ?? '', this.cluster.id, 'steps', view.id);
     let folder: string | undefined;
     try {
-      mkdirSync(logs, { recursive: true });
+      makeFolder(logs);
       folder = mkdtempSync(join(tmpdir(), 'sparkwright-step-'));
       const rehearsal = { ...this.rehearsal, configurations: this.request.Configurations };
       const command = await localCommand(config.HadoopJarStep, rehearsal, folder);

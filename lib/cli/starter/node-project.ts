@@ -1,6 +1,7 @@
 // What makes a new folder a Node project that can run Sparkwright.
-import { existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import { makeFolder } from '../../util/make-folder';
 import { packagePath } from '../../util/package-root';
 
 type Versions = Readonly<Record<string, string>>;
@@ -73,7 +74,7 @@ export function projectSettings(folder: string, isApp: boolean): Map<string, str
 export function linkCommands(folder: string): void {
   const links = join(folder, 'node_modules', '.bin');
   if (existsSync(links)) return;
-  mkdirSync(links, { recursive: true });
+  makeFolder(links);
   symlinkSync(packagePath('dist', 'bin', 'sparkwright.js'), join(links, 'sparkwright'));
   symlinkSync(join(dirname(require.resolve('aws-cdk/package.json')), 'bin', 'cdk'), join(links, 'cdk'));
 }

@@ -1,5 +1,6 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { makeFolder } from '../../../util/make-folder';
 import { shellQuote } from '../../../util/text';
 import type { StepSetup } from '../steps/setup';
 import { ownProgram } from '../synth/synth';
@@ -9,7 +10,7 @@ export const NODE_PROGRAMS = ['spark-submit', 'spark-sql', 'hadoop', 'hdfs', 's3
 
 /** Writes a script for each into `folder`, which is to come first on the steps' PATH. */
 export function installPrograms(folder: string, setup: StepSetup): void {
-  mkdirSync(folder, { recursive: true });
+  makeFolder(folder);
   const file = join(folder, 'setup.json');
   // The user's variables may be secret, and a script passes on its own anyway.
   writeFileSync(file, JSON.stringify({ ...setup, toolchain: { ...setup.toolchain, env: {} } }));

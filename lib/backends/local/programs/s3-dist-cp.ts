@@ -1,20 +1,12 @@
 // EMR's s3-dist-cp, which is not published, on the folders of a local run.
-import {
-  createReadStream,
-  createWriteStream,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  statSync,
-} from 'node:fs';
+import { createReadStream, createWriteStream, existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { basename, dirname, join, posix } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { parseArgs } from 'node:util';
 import { createGunzip, createGzip } from 'node:zlib';
 import { isS3Url } from '../../../formats/s3-url';
 import { messageOf, UserError } from '../../../util/errors';
+import { makeFolder } from '../../../util/make-folder';
 import { HDFS_HOME } from '../sandbox/file-systems';
 import { localPath, type Places } from '../sandbox/places';
 import { noteTraffic, type Verb } from '../sandbox/traffic';
@@ -94,7 +86,7 @@ function grouped(sources: readonly Source[], pattern: string, mostBytes: number)
 
 async function copy(sources: readonly Source[], path: string, codec: string): Promise<void> {
   const wantsGzip = path.endsWith('.gz');
-  mkdirSync(dirname(path), { recursive: true });
+  makeFolder(dirname(path));
   for (const [at, source] of sources.entries()) {
     if (source.path === path) throw new UserError(`${source.url} would be copied onto itself; give another --dest`);
     if (codec !== 'keep' && OTHER_COMPRESSION.test(source.path)) {

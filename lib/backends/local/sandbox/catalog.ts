@@ -1,7 +1,8 @@
 // The project's Hive metastore and warehouse, which last from run to run.
-import { existsSync, mkdirSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Settings } from '../../../plan/spec';
+import { makeFolder } from '../../../util/make-folder';
 import { homeFolder, homePath } from '../home';
 
 /** Where EMR has it. */
@@ -29,7 +30,7 @@ export class LocalCatalog {
       rmSync(this.metastore, { recursive: true, force: true });
     }
     for (const path of [WAREHOUSE, '/user/hive/warehouse']) {
-      mkdirSync(dirname(join(hdfs, path)), { recursive: true });
+      makeFolder(dirname(join(hdfs, path)));
       symlinkSync(this.warehouse, join(hdfs, path));
     }
   }

@@ -1,7 +1,7 @@
 // The one address that a job's AWS clients know. It notes each request to S3 and passes it to the S3 server, and it
 // refuses every other service.
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readdirSync, rmdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, rmdirSync, statSync } from 'node:fs';
 import { createServer, type IncomingMessage, request, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
@@ -10,6 +10,7 @@ import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { parseS3Url } from '../../../formats/s3-url';
 import { messageOf } from '../../../util/errors';
+import { makeFolder } from '../../../util/make-folder';
 import { type Places, s3Path, s3Root } from './places';
 import type { S3Server } from './s3-server';
 import { noteTraffic, type Verb } from './traffic';
@@ -58,7 +59,7 @@ async function otherService(service: string, asked: IncomingMessage): Promise<An
 
 /** A bucket itself or a key that ends in a slash, which the server would take for a file. */
 function onFolder(method: string, path: string): Answer {
-  if (method === 'PUT') mkdirSync(path, { recursive: true });
+  if (method === 'PUT') makeFolder(path);
   if (method !== 'DELETE') return { status: 200 };
   if (isFolder(path) && readdirSync(path).length === 0) rmdirSync(path);
   return { status: 204 };
@@ -127,7 +128,7 @@ class Handler {
       return;
     }
     const folder = s3Path(`s3://${bucket}`);
-    if (verb === 'write') mkdirSync(folder, { recursive: true });
+    if (verb === 'write') makeFolder(folder);
     this.server.serve(bucket, folder);
     noteTraffic(this.places.traffic, verb, url);
   }

@@ -1,7 +1,8 @@
 // The jars that a local run puts on Spark's class path in place of EMR's.
-import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { zipFolder } from '../../../formats/zip';
+import { makeFolder } from '../../../util/make-folder';
 import { cached } from '../toolchain/cache';
 import { classFile, type JvmClass } from './class-file';
 import { CORE_SITE, FILE_SYSTEMS } from './file-systems';
@@ -20,7 +21,7 @@ async function jar(name: string, classes: readonly JvmClass[], texts: Record<str
   const folder = await cached(name, files, async (draft) => {
     const loose = join(draft, 'classes');
     for (const [path, content] of files) {
-      await mkdir(dirname(join(loose, path)), { recursive: true });
+      makeFolder(dirname(join(loose, path)));
       await writeFile(join(loose, path), content);
     }
     await zipFolder(loose, join(draft, `${name}.jar`));

@@ -1,9 +1,10 @@
 // rclone's S3 server, on a socket that only this user can open.
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { UserError } from '../../../util/errors';
+import { makeFolder } from '../../../util/make-folder';
 import { type ProcessGroup, startGroup } from '../steps/process-group';
 import { installTool, type Python } from '../toolchain/python';
 import { lastLines } from '../toolchain/tool';
@@ -26,7 +27,7 @@ export class S3Server {
   serve(name: string, path: string): void {
     const link = join(this.folder, 'buckets', name);
     if (existsSync(link) || !existsSync(path)) return;
-    mkdirSync(dirname(link), { recursive: true });
+    makeFolder(dirname(link));
     symlinkSync(path, link);
   }
 
@@ -46,7 +47,7 @@ export class S3Server {
     // A socket's path must be short.
     this.socketFolder = mkdtempSync(join(tmpdir(), 'sparkwright-'));
     const [socket, buckets] = [join(this.socketFolder, 's3'), join(this.folder, 'buckets')];
-    mkdirSync(buckets, { recursive: true });
+    makeFolder(buckets);
     const argv = [
       ...[join(tool, 'bin', 'rclone'), 'serve', 's3', buckets, '--addr', `unix://${socket}`, '--copy-links'],
       // Spark writes the same folders behind its back.

@@ -1,7 +1,8 @@
 // What stands in for the world around a cluster during one local run: S3, HDFS, the catalog and the nodes' programs.
-import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Settings } from '../../../plan/spec';
+import { makeFolder } from '../../../util/make-folder';
 import { homeFolder, isAlive } from '../home';
 import type { Python } from '../toolchain/python';
 import { LocalCatalog } from './catalog';
@@ -43,7 +44,7 @@ export async function openSandbox(
   const places = { hdfs: join(folder, 'hdfs'), home: join(folder, 'home'), direct, traffic: join(folder, 'traffic') };
   rmSync(folder, { recursive: true, force: true });
   for (const path of [s3Root(), places.home, join(places.hdfs, HDFS_HOME), join(places.hdfs, 'tmp')]) {
-    mkdirSync(path, { recursive: true });
+    makeFolder(path);
   }
   for (const file of [places.traffic, join(folder, IN_USE)]) writeFileSync(file, '');
   const catalog = new LocalCatalog(places.hdfs, join(folder, 'derby.log'), () => otherRuns(folder).length === 0);

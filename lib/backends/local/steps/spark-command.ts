@@ -1,9 +1,9 @@
 // A spark-submit that was written for YARN, as one for this machine.
-import { mkdirSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isS3Url } from '../../../formats/s3-url';
 import type { Settings } from '../../../plan/spec';
+import { makeFolder } from '../../../util/make-folder';
 import { localPath } from '../sandbox/places';
 import { librariesIn } from '../toolchain/emr-jars';
 import { localize } from './files';
@@ -118,7 +118,7 @@ export async function sparkCommand(
   const conf = Object.entries(localSettings(settings, rehearsal, folder)).filter(([key]) => !listKeys.includes(key));
   // Spark does not start without this folder, which a cluster has.
   const events = Object.fromEntries(conf)['spark.eventLog.dir'];
-  if (events && !events.startsWith('file:')) mkdirSync(localPath(events, rehearsal.places), { recursive: true });
+  if (events && !events.startsWith('file:')) makeFolder(localPath(events, rehearsal.places));
   const argv = [
     ...[join(rehearsal.toolchain.sparkHome, 'bin', program), '--master', 'local[*]', ...files],
     ...conf.flatMap(([key, value]) => ['--conf', `${key}=${value}`]),

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises';
+import { mkdtemp, rename, rm } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { makeFolder } from '../../../util/make-folder';
 
 function cacheRoot(): string {
   const { SPARKWRIGHT_CACHE, XDG_CACHE_HOME } = process.env;
@@ -18,7 +19,7 @@ export function cacheFolder(name: string, key: unknown): string {
 export async function cached(name: string, key: unknown, build: (folder: string) => Promise<unknown>): Promise<string> {
   const folder = cacheFolder(name, key);
   if (existsSync(folder)) return folder;
-  await mkdir(cacheRoot(), { recursive: true });
+  makeFolder(cacheRoot());
   const draft = await mkdtemp(`${folder}.draft-`);
   try {
     await build(draft);

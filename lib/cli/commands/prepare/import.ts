@@ -1,8 +1,9 @@
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { importLaunch } from '../../../formats/import/import';
 import type { Finding } from '../../../plan/finding';
 import { UserError } from '../../../util/errors';
+import { makeFolder } from '../../../util/make-folder';
 import { shellQuote } from '../../../util/text';
 import { defineCommand, JSON_FLAG } from '../../command';
 import { type FlagValues, repeated, text } from '../../flags';
@@ -39,7 +40,7 @@ async function importFiles(files: string[], { out, ...options }: Options, output
     output.note(`\n${[...told, 'To save it, add --out jobs.yaml.'].join('\n\n')}`);
     return 0;
   }
-  mkdirSync(folder, { recursive: true });
+  makeFolder(folder);
   writeFileSync(out, yaml);
   output.report({ file: resolve(out), jobFile: yaml, findings: notes }, () =>
     [...told, `Wrote ${out}. See its cluster and cost with: sparkwright plan ${shellQuote(out)}`].join('\n\n'),

@@ -1,8 +1,9 @@
-import { existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { addTree } from '../../../formats/file-tree';
 import { UserError } from '../../../util/errors';
+import { makeFolder } from '../../../util/make-folder';
 import { packagePath } from '../../../util/package-root';
 import { shellQuote } from '../../../util/text';
 import { defineCommand } from '../../command';
@@ -40,7 +41,7 @@ async function init([folder = '.']: string[], { cdk = false }: Options, output: 
     if (!isThere(name) && (isNew || name !== '.npmrc')) files.set(name, content);
   }
   for (const [name, content] of files) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    makeFolder(dirname(join(folder, name)));
     writeFileSync(join(folder, name), content);
   }
   if (isNew) linkCommands(folder);

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { copyFileSync, existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import { copyFileSync, existsSync, mkdtempSync, realpathSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { FileSystem, Stack, Stage, SymlinkFollowMode } from 'aws-cdk-lib';
@@ -13,6 +13,7 @@ import type { Finding } from '../../../plan/finding';
 import type { PypiAsset } from '../../../plan/pypi-asset';
 import type { CodeFile } from '../../../plan/workflow-spec';
 import { UserError } from '../../../util/errors';
+import { makeFolder } from '../../../util/make-folder';
 import { packagePath } from '../../../util/package-root';
 import { annotate } from '../findings';
 import { bucketArnOf, objectArnsOf } from '../iam/policies';
@@ -119,7 +120,7 @@ export class JobAssets extends Construct {
   private gather(id: string, files: ReadonlyMap<string, string>, displayName: string): Asset {
     const path = mkdtempSync(join(tmpdir(), 'sparkwright-asset-'));
     for (const [name, source] of files) {
-      mkdirSync(dirname(join(path, name)), { recursive: true });
+      makeFolder(dirname(join(path, name)));
       symlinkSync(source, join(path, name));
     }
     const asset = new Asset(this, id, { path, displayName, followSymlinks: SymlinkFollowMode.ALWAYS });
