@@ -1,6 +1,7 @@
 // What people launch with today, as a job file.
 import { basename, extname } from 'node:path';
 import { Document, isScalar, visit } from 'yaml';
+import { TO_FILL_IN } from '../../plan/checks/unfilled';
 import type { Finding } from '../../plan/finding';
 import { formatDuration } from '../../util/duration';
 import { isRecord, mapStrings } from '../../util/merge';
@@ -22,8 +23,6 @@ import { type ImportedFileStep, importSteps } from './mapping/steps';
 import { importHardware } from './mapping/workers';
 import { Notes } from './notes';
 import { isDateMark, replaceMarks, Unknowns } from './unknowns';
-
-const TO_FILL_IN = 'CHANGE-ME';
 
 export interface ImportOptions {
   /** The job file's folder, from which its paths start. */

@@ -10,6 +10,7 @@ import {
   checkRequestSteps,
   checkYarnArguments,
 } from '../checks/job';
+import { checkUnfilled } from '../checks/unfilled';
 import { checkVarRules } from '../checks/var-rules';
 import { warehouseOf } from '../classifications/tables';
 import type { ClusterPlan } from '../cluster-plan';
@@ -113,6 +114,7 @@ export function planRun(
   const findings = distinct([
     ...(sized.length > 0 ? sized : [base]).flatMap((plan) => plan.findings),
     ...checkPlaceholders(job, Steps),
+    ...checkUnfilled(job.vars, request),
     ...checkArchitecture(job, base),
     ...(infrastructure ? checkLimits(job, base, limits, keepAliveSeconds) : []),
   ]);
