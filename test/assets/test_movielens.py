@@ -57,6 +57,7 @@ def test_some_users_are_taken_whole(ratings):
     assert train.count() == holdout(ratings, 1).test.train.where(ratings.userId.isin(users)).count()
 
 
+@pytest.mark.slow
 def test_a_hundred_iterations_do_not_overflow_the_stack(spark, ratings):
     with checkpoints(spark):
         assert Trainer(4000, 2, 1).fit(ratings, Candidate(2, 0.1), 100).userFactors.count() == 40
@@ -76,6 +77,7 @@ def test_real_ratings_give_a_good_model_and_only_unrated_movies(run_job, field_d
     assert ALSModel.load(str(result.output / "model")).rank == metrics["rank"]
 
 
+@pytest.mark.slow
 def test_a_cross_validated_sample_of_generated_ratings_says_what_it_is(run_job):
     result = run_job(main, mode="cv", sample=0.2, ranks=3, reg_params=0.2, iterations=2)
     assert "generated" in result.notes[0] and "may not carry over" in result.notes[1]

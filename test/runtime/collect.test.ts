@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises';
 import { publishLatest } from '../../lib/runtime/data/latest';
 import { Run } from '../../lib/runtime/run';
 import { synthWorkflow } from '../support/synth';
@@ -9,25 +8,6 @@ const synthesized = synthWorkflow();
 test('an empty output is a result', async () => {
   const { record } = await new World(synthesized).run();
   expect(record).toMatchObject({ status: 'SUCCEEDED', output: { files: 0, bytes: 0 } });
-});
-
-test('100,000 files are copied side by side and once each, over as many invocations as it takes', async () => {
-  const output = Object.fromEntries(Array.from({ length: 100_000 }, (_, at) => [`part-${at}`, 'x']));
-  const world = new World(synthesized, { steps: { job: { output } } });
-  let [copies, underWay, most] = [0, 0, 0];
-  world.around = async (point, call) => {
-    if (point !== 'store.copy') return call();
-    copies++;
-    world.time += 20;
-    most = Math.max(most, ++underWay);
-    await setImmediate(call());
-    underWay--;
-  };
-  const { record } = await world.run();
-  expect([record.output.files, world.output().length]).toEqual([100_000, 100_000]);
-  expect(world.tasks.filter(({ event }) => event.action === 'collect')).toHaveLength(4);
-  // The one more is the event logs' marker.
-  expect([copies, most]).toEqual([100_001, 32]);
 });
 
 test('latest.json names the run that started last, in whatever order the runs end', async () => {

@@ -32,6 +32,7 @@ def test_each_query_is_held_out_once_and_never_trained_on_then():
     assert all(len(set(kept) | set(held_out)) == len(kept) + len(held_out) == 23 for kept, held_out in folds)
 
 
+@pytest.mark.slow
 def test_on_simulated_sessions_the_click_model_and_the_ranker_beat_their_baselines(run_job, spark):
     collected = run_job(collect.main, simulated_queries=200)
     assert "simulated" in collected.notes[0] and collected.metrics["botSearches"] == 200
@@ -88,6 +89,7 @@ def test_examples_without_their_queries_are_refused(spark, folder, files, messag
         read(spark, folder(files))
 
 
+@pytest.mark.slow
 def test_on_real_examples_it_keeps_up_with_plain_xgboost(run_job, field_data):
     def load(name):
         features, labels = load_svmlight_file(field_data / "ranking" / name, n_features=301, zero_based=True)
