@@ -60,6 +60,8 @@ def _settle(block: Block) -> tuple[Positions, Positions, Codes]:
     first = _read(block, starts, 1)[0]
     codes = _word_codes(first, b": ")
     codes[_begins(first, b"\tat ") | (starts == ends)] = _NONE
+    if len(objects := np.flatnonzero(_begins(first, b"{"))):
+        codes[objects] = _in_json(block, starts[objects], ends[objects])
     rest = np.flatnonzero(codes == _UNSETTLED)
     for _ in range(_MOST_STAMPS):
         stamp = _find_stamp(block, starts[rest[:: 1 + len(rest) // _LINES_SAMPLED]])
@@ -70,6 +72,24 @@ def _settle(block: Block) -> tuple[Positions, Positions, Codes]:
         lines, rest = rest[is_stamped], rest[~is_stamped]
         codes[lines] = _after_stamp(block, starts[lines] + len(stamp))
     return starts, ends, codes
+
+
+def _in_json(block: Block, starts: Positions, ends: Positions) -> Codes:
+    """The value of "level" or "log.level", if that is the line's first string to end in `level`."""
+    # The word's rarest letter leaves the fewest places to look at.
+    found = np.maximum(block.find(ord("v")) - len("le"), 0)
+    found = found[_begins(_read(block, found, 1)[0], b'level"')]
+    keys = np.minimum(np.append(found, block.size)[np.searchsorted(found, starts)], ends)
+    is_key = block.data[keys - 1] == ord('"')
+    is_key |= _begins(_read(block, np.maximum(keys - len('"log.'), 0), 1)[0], b'"log.')
+
+    colons = keys + len('level"')
+    gaps = _read(block, colons, 1)[0]
+    is_spaced = _begins(gaps, b': "')
+    words = _read(block, colons + len(':"') + is_spaced, 1)[0]
+    codes = _word_codes(words, b'"', any_case=True)
+    codes[~((keys < ends) & is_key & (is_spaced | _begins(gaps, b':"')))] = _UNSETTLED
+    return codes
 
 
 def _find_stamp(block: Block, starts: Positions) -> bytes | None:
@@ -114,9 +134,10 @@ def _begins(words: Words, text: bytes) -> NDArray[np.bool_]:
     return np.asarray(words & _number(b"\xff" * len(text)) == _number(text))
 
 
-def _word_codes(words: Words, after: bytes, before: bytes = b"") -> Codes:
+def _word_codes(words: Words, after: bytes, before: bytes = b"", *, any_case: bool = False) -> Codes:
     codes = np.zeros(len(words), np.uint8)
-    masked = {size: words & _number(b"\xff" * (len(before + after) + size)) for size in (4, 5)}
+    letter = b"\xdf" if any_case else b"\xff"
+    masked = {size: words & _number(b"\xff" * len(before) + letter * size + b"\xff" * len(after)) for size in (4, 5)}
     for code, word in enumerate(_WORDS, _FIRST_WORD):
         codes += (masked[len(word)] == _number(before + word.encode() + after)) * np.uint8(code)
     return codes

@@ -19,6 +19,8 @@ _STAMPED = r"(?=[\[\d]|(?:" + _CALENDAR + r"))(?=.{0,32}?\d:\d\d|\d{6,8} \d{6})"
 
 # Each layout is what comes before the level word, and what comes after it.
 _LAYOUTS = [
+    # {"level": "INFO", ...}
+    (r'\{(?s:.*?)"(?:log\.)?level" ?: ?"', rf'(?i:{_LEVEL})"'),
     # 2015-10-18 18:01:47,978 [main] INFO ...
     (rf"{_GAP}(?<![ \t]){_STAMPED}(?:(?>{_TIME}|{_BRACKETS}|{_NAME}){_GAP}){{1,12}}?", rf"{_LEVEL}(?![\w.=])"),
     # [Sun Dec 04 04:47:44 2005] [error] ..., and [INFO ] ...
@@ -28,8 +30,6 @@ _LAYOUTS = [
         rf" ?(?:\d++ ++(?=\[))?(?:(?>{_BRACKETS}) ++)?",
         rf"{_LEVEL}(?:[:|\t]| ++(?:[-|:] |[\[(\d]|{_TIME}|{_NAME}|\w++ ?:))",
     ),
-    # {"level": "INFO", ...}
-    (r'\{.*?"(?:log\.)?level" ?: ?"', rf'(?i:{_LEVEL})"'),
 ]
 _PATTERN = "^(?:" + "|".join(f"{before}(?={after})" for before, after in _LAYOUTS) + ")([A-Za-z]+)"
 

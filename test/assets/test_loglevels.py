@@ -35,6 +35,14 @@ LINES = {
     "[WARN ] 2015-10-18 18:01:47.978 [main] App - x": "WARN",
     "[Sun Dec 04 04:47:44 2005] [error] child failed": "ERROR",
     '{"time": 1, "level": "warn", "message": "ERROR"}': "WARN",
+    '{"level":"Error","cause":{"level":"INFO"}}': "ERROR",
+    '{"@timestamp":"2024-01-05T10:11:12Z","log.level":"debug","message":"x"}': "DEBUG",
+    '{"message":"a\u2028b","level":"FATAL"}': "FATAL",
+    '{ "sublevel":"ERROR","level":"INFO"}': "INFO",
+    '{ "level":"3","log":{"level" : "WARNING"}}': "WARNING",
+    '{ "message":"\\"level\\":\\"ERROR\\""}': "",
+    "{": "",
+    'a "level":"ERROR"': "",
     "\tat org.example.ERROR.run(ERROR.java:1)": "",
     "Caused by: java.io.IOException: ERROR: relation does not exist": "",
     "org.postgresql.util.PSQLException: ERROR: duplicate key": "",
@@ -62,7 +70,7 @@ def test_the_quick_way_agrees_with_the_pattern_on_damaged_lines(spark, folder):
 
     def damaged(line):
         at = draw.randrange(len(line) + 1)
-        return line[:at] + draw.choice(["", "", *"[] :/7A\t", " INFO ", "] WARN "]) + line[at + draw.randrange(3) :]
+        return line[:at] + draw.choice(["", "", *'[] :/7A\t{"\n', " INFO ", "] WARN "]) + line[at + draw.randrange(3) :]
 
     # A block for each layout, since a block's stamps are learnt from its own lines.
     buffer, quick = LineBuffer(), []
@@ -76,7 +84,8 @@ def test_the_quick_way_agrees_with_the_pattern_on_damaged_lines(spark, folder):
 
 
 def test_the_usual_layouts_never_meet_the_pattern(spark, folder):
-    usual = [line for line in LINES if re.match(r"ERROR:|15/|18:01|\[2015|2015-10-18 18:01:47,978 [I\[]|\tat", line)]
+    starts = r'ERROR:|15/|18:01|\[2015|2015-10-18 18:01:47,978 [I\[]|\tat|\{"'
+    usual = [line for line in LINES if re.match(starts, line)]
     files = {f"{number}.log": f"{line}\n" * 60_000 for number, line in enumerate(usual)}
     assert labelled(spark, folder(files)).where("not is_quick").count() == 0
 

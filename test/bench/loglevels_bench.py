@@ -15,7 +15,9 @@ LAYOUTS = {
     "loglevels": "2015-10-18 18:{time},{number:03} {level} [worker-{number}] org.example.store.BlockReader: {message}",
     "loglevels-short": "{level}: Thu Jun 04 10:{time} BST 2015",
     "loglevels-thread-first": "18:{time}.{number:03} [worker-{number}] {level:5} org.example.BlockReader - {message}",
+    "loglevels-json": '{{"time":"2015-10-18T18:{time}Z","thread":"w-{number}","level":"{level}","msg":"{message}"}}',
 }
+TARGETS = {"loglevels": 1, "loglevels-short": 1, "loglevels-thread-first": 1 / 1.5}
 MESSAGES = [
     "Opened block blk_1073743512 of 134217728 bytes on 10.0.3.17:50010",
     "Retrying the request after an ERROR from the server, attempt 3 of 10",
@@ -58,7 +60,7 @@ def job(spark, source, output):
 if __name__ == "__main__":
     harness.run(
         *(
-            harness.Benchmark(name, partial(generate, layout), baseline, job, target=1 / 1.5 if "thread" in name else 1)
+            harness.Benchmark(name, partial(generate, layout), baseline, job, target=TARGETS.get(name))
             for name, layout in LAYOUTS.items()
         )
     )
