@@ -15,6 +15,7 @@ LAYOUTS = {
     "loglevels": "2015-10-18 18:{time},{number:03} {level} [worker-{number}] org.example.store.BlockReader: {message}",
     "loglevels-short": "{level}: Thu Jun 04 10:{time} BST 2015",
     "loglevels-thread-first": "18:{time}.{number:03} [worker-{number}] {level:5} org.example.BlockReader - {message}",
+    "loglevels-python": "2015-10-18 18:{time},{number:03} - app.worker{number} - {level} - {message}",
     "loglevels-json": '{{"time":"2015-10-18T18:{time}Z","thread":"w-{number}","level":"{level}","msg":"{message}"}}',
 }
 TARGETS = {"loglevels": 1, "loglevels-short": 1, "loglevels-thread-first": 1 / 1.5}

@@ -103,7 +103,10 @@ class LineBuffer:
         if whole:
             yield self._block(whole)
             self._filled -= whole
-            self._bytes[: self._filled] = self._bytes[whole:filled]
+            rest = self._bytes[whole:filled]
+            if len(rest) < BLOCK_BYTES < filled - 1:  # The long line that made it grow has passed.
+                self._bytes = bytearray(BLOCK_BYTES + PADDING)
+            self._bytes[: self._filled] = rest
         elif filled < MOST_LINE_BYTES:
             self._bytes = self._bytes + bytes(filled)
         else:

@@ -79,6 +79,13 @@ def test_a_tasks_memory_does_not_grow_with_its_input(folder):
     assert (size, peak < 5 * blocks.BLOCK_BYTES) == (90_000_000, True)
 
 
+def test_blocks_are_small_again_after_a_long_line(folder):
+    text = b"x" * (3 * blocks.BLOCK_BYTES) + b"\nsome line of text" * 1_000_000 + b"\n"
+    [task] = splits.share_out(stores.sizes_under(f"file:{folder({'a.gz': gzip.compress(text, 1)})}"), 1)
+    first, *others = (block.data[: block.size].tobytes() for block in blocks.read_blocks(task, NOTHING))
+    assert (first + b"".join(others) == text, max(map(len, others)) <= blocks.BLOCK_BYTES) == (True, True)
+
+
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
