@@ -105,5 +105,6 @@ class Learner(NamedTuple):
         matrix = csr_matrix((values, indices, starts), (len(starts) - 1, max(self.width, indices.max(initial=0) + 1)))
         matrix.sum_duplicates()
         if self.kept:
-            return matrix[:, list(self.kept)]
+            # Where no value is missing, XGBoost takes a row's order for granted, and else writes out of bounds.
+            return matrix[:, list(self.kept)].sorted_indices()
         return matrix if matrix.shape[1] == self.width else matrix[:, : self.width]  # A test file may have more.

@@ -49,6 +49,22 @@ def test_the_exported_trees_give_xgboosts_scores_whether_a_feature_is_missing_or
         assert scores.min() >= 0 > learnt.min() and np.ptp(scores - learnt) < 1e-4
 
 
+def test_selected_features_in_any_order_give_the_model_of_those_columns_alone():
+    random = np.random.default_rng(1)
+    tables = np.stack([random.integers(1, most, (30, 10)) for most in (4, 9, 100)], axis=2).astype(np.float32)
+
+    def queries(columns):
+        lengths, indices = np.full(10, len(columns)), np.tile(np.arange(len(columns)), 10)
+        return [
+            Query(str(at), (rows[:, 2] > 50) * 2.0 + (rows[:, 0] > 1), lengths, indices, rows[:, columns].ravel())
+            for at, rows in enumerate(tables)
+        ]
+
+    selected = Learner(3, (), 1, 1, kept=(2, 0)).fit(queries([0, 1, 2]), Trial(trees=5))
+    alone = Learner(2, (), 1, 1).fit(queries([2, 0]), Trial(trees=5))
+    assert selected.get_dump() == alone.get_dump()
+
+
 def test_selection_passes_over_copies_and_noise_and_sees_what_being_missing_says():
     strong, weak, noise, jitter = np.random.default_rng(1).normal(size=(4, 3000))
     flag = np.arange(3000) % 2
